@@ -16,7 +16,7 @@ PLAN_WALK, REMEMBERED = field.plan_walk, cache(field.plan_walk)
 @pytest.fixture
 def run(run_chapter, monkeypatch):
     # The opening table's sixteen plans are the same in every run, and take most of its time.
-    monkeypatch.setattr(field, "plan_walk", lambda *args: (REMEMBERED if len(args) == 3 else PLAN_WALK)(*args))
+    monkeypatch.setattr(field, "plan_walk", lambda *args, **own: (PLAN_WALK if own else REMEMBERED)(*args, **own))
     return partial(run_chapter, "17_planner")
 
 
@@ -41,7 +41,7 @@ def test_a_messy_gps_log_that_is_cut_off_gives_a_plan(run, tmp_path):
     (tmp_path / "log.txt").write_text(f"Essai d'été\n{rows}0;0;-60\n", encoding="cp1252")
     read = {"position": ("lat", "lon"), "origin": (46, 7), "rssi": "rssi", "sent_dbm": 14}
     gps = {"READ": read, "SHORTEST_M": 500, "LONGEST_M": 1000}
-    names, text = run(SURVEY_CSV=tmp_path / "log.txt", **gps, SENSITIVITY_DBM=-120, BIT_RATE=5470)
+    names, text = run(SURVEY_CSV=tmp_path / "log.txt", **gps, RADIO=field.Radio(14, -120, 5470, margin_db=5))
     assert names["ground"].exponent == pytest.approx(3.2, abs=0.25)
     assert names["walk"].pass_dbm == -120 + 5 + 10
     assert "1 for no GPS fix" in text
