@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.linalg.lapack import dgesv
 
-from ._checks import Floats, Integers, positive
+from ._checks import Floats, Integers, positive, within
 
 
 class GridModel:
@@ -17,8 +17,8 @@ class GridModel:
 
     def __init__(self, lam: float, price: float, n_states: int, step: float) -> None:
         self.lam, self.price, self.step = lam, positive("relay_cost", price), positive("step", step)
-        if not 1e-12 <= lam * step <= 20:
-            raise ValueError(f"rho * mean_length * step must lie between 1e-12 and 20, got step = {step} at {lam}")
+        within("rho * mean_length", lam, 1e-9, 1e9)
+        within("rho * mean_length * step", lam * step, 1e-12, 20)
         self._index = np.arange(n_states)
         self.states = (self._index + 1) / n_states
         # Each edge is one correctly rounded division, like each state, so an exact tie (0.5 from 1) stays exact.

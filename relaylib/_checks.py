@@ -40,6 +40,12 @@ def non_negative(name: str, value: Any) -> float:
     return number
 
 
+def within(name: str, value: float, low: float, high: float) -> float:
+    if not low <= value <= high:
+        raise ValueError(f"{name} must lie between {low:g} and {high:g}, got {value}")
+    return value
+
+
 def count(name: str, value: Any, least: int = 0, most: float = math.inf) -> int:
     if not finite(name, value).is_integer():
         raise ValueError(f"{name} must be a whole number, got {value}")
@@ -48,6 +54,11 @@ def count(name: str, value: Any, least: int = 0, most: float = math.inf) -> int:
     if value > most:
         raise ValueError(f"{name} = {value} is over the limit of {most:,}")
     return int(value)
+
+
+def instance(name: str, value: object, kind: Any, wanted: str) -> None:
+    if not isinstance(value, kind):
+        raise TypeError(f"{name} must {wanted}, got {value!r:.80}")
 
 
 def exactly_one(**options: object) -> None:

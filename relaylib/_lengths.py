@@ -50,11 +50,6 @@ def checked_distribution(length: Any) -> Any:
     return length
 
 
-def same_distribution(one: Any, other: Any) -> bool:
-    """SciPy's distributions compare by identity, so compare the lengths and probabilities that stand for them."""
-    return one is other or all(map(np.array_equal, Quadrature(one).nodes(), Quadrature(other).nodes()))
-
-
 def mean_count(tails: Floats) -> float:
     """Return E[N] from each point's chance of being passed, rounded so that chances such as 5/7 can fill a budget."""
     return float(f"{tails.sum():.14g}")
@@ -79,7 +74,7 @@ class Quadrature:
         self.unit = self.median / max(1.0, rho * self.median)  # no integrand changes much over less than this
         self.start, self.end = float(length.support()[0]), self._far_end()
         doublings = self.median * 2 ** np.arange(-3.0, np.log2(self.end) - np.log2(self.median))
-        edges = np.concatenate(([self.start, self.end], doublings, self._declared_jumps()))
+        edges = np.concatenate(([self.start, self.end], doublings))
         self._edges = self._refine(np.unique(edges.clip(self.start, self.end)))
         self._masses = np.maximum(self._mass(self._edges[:-1], self._edges[1:]), 0)
 
@@ -123,7 +118,7 @@ class Quadrature:
             in_left = abs(left - centre) > abs(right - centre)
             low, high = np.where(in_left, low, middle), np.where(in_left, middle, high)
         found = high[abs(left - right) > 1e-5 * (left + right) + 1e-12 / self.median]
-        jumps = np.union1d(found, [0, self.start, self.end, *self._declared_jumps().clip(0, self.end)])
+        jumps = np.union1d(found, [0, self.start, self.end])
         return np.compress(np.diff(jumps, append=np.inf) > 1e-9 * jumps, jumps)
 
     @cached_property
@@ -142,13 +137,6 @@ class Quadrature:
             point, before, tail = 2 * point, tail, float(self.tail(2 * point))
         ladder = np.minimum(np.linspace(point / 2, point, 33), end)
         return float(ladder[self.tail(ladder) <= max(tail, NEGLIGIBLE)].min(initial=min(point, end)))
-
-    def _declared_jumps(self) -> Any:
-        """Return the edges of a histogram's bins, or the ends of a mixture's parts. It saves searching for them."""
-        if (bins := getattr(getattr(self.length, "dist", None), "_hbins", None)) is not None:
-            return np.interp(bins, bins[[0, -1]], self.length.support())
-        parts = getattr(getattr(self.length, "variable", None), "components", [])
-        return np.ravel([part.support() for part in parts])
 
     def _panels(self, low: Floats, high: Floats) -> tuple[Floats, Floats]:
         half = (high - low)[:, None] / 2

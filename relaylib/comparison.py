@@ -11,7 +11,7 @@ from . import _checks, _line
 from ._lengths import NEGLIGIBLE, Quadrature
 from .grid import GridPolicy
 from .placement import kinks, least_attenuation
-from .policy import Policy, checked_policy
+from .policy import Policy
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,8 @@ def excess_percent(policy: Policy, lengths: ArrayLike, rounded_states: bool = Fa
         >>> round(rl.excess_percent(rl.ListPolicy([0.5], rho=2, length=stats.expon()), 1.0), 1)
         4.8
     """
-    policy, lengths = checked_policy(policy), _checks.positive_array("lengths", lengths)
+    _checks.instance("policy", policy, Policy, "be a relaylib policy")
+    lengths = _checks.positive_array("lengths", lengths)
     if rounded_states and not isinstance(policy, GridPolicy):
         raise ValueError(f"rounded_states=True needs a grid policy, got a {type(policy).__name__}")
     if not lengths.size:
@@ -77,7 +78,8 @@ def compare_with_offline(policy: Policy, rounded_states: bool = False) -> Offlin
         >>> round(result.mean_excess_percent, 3)
         0.291
     """
-    length = checked_policy(policy).length_distribution
+    _checks.instance("policy", policy, Policy, "be a relaylib policy")
+    length = policy.length_distribution
     quadrature = Quadrature(length, policy.rho)
     if np.isinf(length.support()[1]):
         _refuse_heavy_tail(policy, quadrature.end, rounded_states)

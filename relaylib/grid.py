@@ -11,12 +11,11 @@ from . import _checks, _line
 from ._bellman import GridModel
 from ._checks import ConvergenceError, Floats, Integers
 from ._value import Value
-from .policy import MarkovPolicy, hop_cost, normalised_attenuation, refuse_huge_deployment
+from .policy import MarkovPolicy, hop_cost, refuse_huge_deployment
 from .threshold import optimal_policy
 
 MAX_STATES = 3_200
 _TOLERANCE = 1e-10
-_Solution = tuple[Floats, Floats, int, float]  # values, hops, iterations, error bound
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -122,7 +121,7 @@ def grid_policy(
         >>> policy.deploy(0.4).positions.round(3).tolist()
         [0.099, 0.205, 0.311]
     """
-    lam = normalised_attenuation(_checks.positive("rho", rho), _checks.positive("mean_length", mean_length))
+    lam = _checks.positive("rho", rho) * _checks.positive("mean_length", mean_length)
     model = GridModel(lam, relay_cost, _checks.count("states", states, least=1, most=MAX_STATES), step)
     max_iter = _checks.count("max_iter", max_iter, least=1)
     if method not in ("value_iteration", "policy_iteration"):
@@ -132,19 +131,25 @@ def grid_policy(
 
 def solve(model: GridModel, method: str = "policy_iteration", max_iter: int = 1000) -> tuple[Floats, int, float]:
     """Return the best hops in steps, the number of iterations, and the bound on the error of J."""
-    iterate = _value_iteration if method == "value_iteration" else _policy_iteration
-    values, hops, iterations, gap = iterate(model, max_iter)
-    if not gap <= _TOLERANCE * values[-1]:
-        raise ConvergenceError(
-            f"{method} stopped after {iterations} iterations (max_iter = {max_iter}) with a remaining gap of "
-            f"up to {gap:.3g} in J; it needs {_TOLERANCE * values[-1]:.3g}"
-        )
-    return model.settle_long_hops(values, hops), iterations, gap
-
-
-def _starting_values(model: GridModel) -> Floats:
-    """Return the values of the exact policy, snapped to the grid: an upper bound on J, and a close one."""
-    return _ceiling(model, model.snapped_hops(optimal_policy(model.lam, model.price).threshold))
+    # The exact policy, snapped to the grid, gives an upper bound on J, and a close one.
+    ceiling = _ceiling(model, model.snapped_hops(optimal_policy(model.lam, model.price).threshold))
+    values = ceiling if method == "policy_iteration" else np.zeros_like(ceiling)
+    for iteration in range(1, max_iter + 1):
+        improved, hops = model.improve(values)
+        gap = _error_bound(model, float(np.abs(values - improved).max()), float(ceiling.max()))
+        if method == "value_iteration" and iteration == max_iter:  # J lies between an iterate and any policy's values
+            gap = float(np.abs(np.minimum(ceiling, _ceiling(model, hops)) - improved).max())
+        if gap <= _TOLERANCE * values[-1]:
+            return model.settle_long_hops(values, hops), iteration, gap
+        if method == "policy_iteration":
+            improved = ceiling = _ceiling(model, hops)
+            if not improved.sum() < values.sum():  # rounding, not max_iter, is the obstacle
+                break
+        values = improved
+    raise ConvergenceError(
+        f"{method} stopped after {iteration} iterations (max_iter = {max_iter}) with a remaining gap of "
+        f"up to {gap:.3g} in J; it needs {_TOLERANCE * values[-1]:.3g}"
+    )
 
 
 def _ceiling(model: GridModel, hops: Floats) -> Floats:
@@ -157,29 +162,3 @@ def _error_bound(model: GridModel, residual: float, cost: float) -> float:
     by_price = 1 + cost / model.price
     by_length = len(model.states) / -math.expm1(-model.step)  # zero hops in a row meet no state twice
     return residual * min(by_price, by_length)
-
-
-def _policy_iteration(model: GridModel, max_iter: int) -> _Solution:
-    values = _starting_values(model)
-    for iteration in range(1, max_iter + 1):
-        improved, hops = model.improve(values)
-        gap = _error_bound(model, float(np.abs(values - improved).max()), float(values.max()))
-        if gap <= _TOLERANCE * values[-1] or iteration == max_iter:
-            break
-        better = _ceiling(model, hops)
-        if not better.sum() < values.sum():  # rounding, not max_iter, is the obstacle
-            break
-        values = better
-    return values, hops, iteration, gap
-
-
-def _value_iteration(model: GridModel, max_iter: int) -> _Solution:
-    """Sweep from zero. The iterates stay below J, so any policy's values close the bracket from above."""
-    values, ceiling = np.zeros(len(model.states)), _starting_values(model)
-    for sweep in range(1, max_iter + 1):
-        values, hops = model.improve(values)
-        if sweep % 16 == 0 or sweep == max_iter:  # evaluating a policy costs several sweeps
-            ceiling = np.minimum(ceiling, _ceiling(model, hops))
-            if (gap := float(np.abs(ceiling - values).max())) <= _TOLERANCE * values[-1]:
-                break
-    return values, hops, sweep, gap

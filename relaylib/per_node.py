@@ -27,8 +27,7 @@ def per_node_powers(network: Network, limits: ArrayLike) -> Floats:
         >>> rl.per_node_powers(rl.Network([17.33], length=52, rho=0.04), limits=[16, 16]).round(1).tolist()
         [[0.0, 14.9, 1.1], [0.0, 0.0, 16.0], [0.0, 0.0, 0.0]]
     """
-    if not isinstance(network, Network):
-        raise TypeError(f"network must be a Network, got {network!r:.80}")
+    _checks.instance("network", network, Network, "be a Network")
     size = _checks.count("len(network.nodes)", len(network.nodes), most=_checks.MAX_MATRIX_NODES)
     limits = _checks.non_negative_array("limits", limits)
     if limits.shape not in ((), (size - 1,)):

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
 
 from . import _checks
 from ._checks import ConvergenceError, Floats
@@ -49,7 +48,7 @@ def optimal_placement(n_relays: int, length: float, rho: float) -> Network:
     at_source = int(_at_source(n_relays, lam))
     positions = np.zeros(n_relays)
     if spaced := n_relays - at_source:
-        t = brentq(_mismatch, 0.5 / (at_source + 1), lam + 1, args=(spaced, at_source, lam), xtol=1e-300)
+        t = _spacings(spaced, at_source, lam)
         first = max(0.0, math.log(at_source + 1) + t + math.log(-math.expm1(-t)))  # log((m + 1)(e^t - 1))
         positions[at_source:] = (first + t * np.arange(spaced)) / rho
     return Network(positions, length, rho)
@@ -120,16 +119,12 @@ def _at_source(n_relays: Any, lam: Any) -> Any:
     return m
 
 
-def _mismatch(t: Any, spaced: Any, m: Any, lam: Any) -> Any:
-    """Return log(2 (m + 1) sinh t) + spaced t - lam, which is zero at the best spacing, without overflow."""
-    return np.log((m + 1) * -np.expm1(-2 * t)) + (spaced + 1) * t - lam
-
-
-def _spacings(spaced: Floats, m: Floats, lams: Floats) -> Floats:
-    """Solve for every t at once, by Newton's method. The mismatch is concave, so steps from below never overshoot."""
-    t: Floats = np.maximum(np.log1p(1 / (m + 1)), (lams - np.log(m + 1)) / (spaced + 1))
+def _spacings(spaced: Any, m: Any, lam: Any) -> Any:
+    """Solve log(2 (m + 1) sinh t) + spaced t = lam by Newton's method. It is concave, so no step overshoots."""
+    t = np.maximum(np.log1p(1 / (m + 1)), (lam - np.log(m + 1)) / (spaced + 1))
     for _ in range(50):
-        t += (step := -_mismatch(t, spaced, m, lams) / (spaced + 1 / np.tanh(t)))
+        shortfall = lam - np.log((m + 1) * -np.expm1(-2 * t)) - (spaced + 1) * t
+        t += (step := shortfall / (spaced + 1 / np.tanh(t)))
         if (step < 1e-9 * t).all():  # the next step would be about the square of this
             return t
     raise ConvergenceError(f"a spacing still moves by {step.max():.3g}")

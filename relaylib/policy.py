@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from . import _checks
 from ._checks import Floats
-from ._lengths import checked_distribution, mean_count, same_distribution
+from ._lengths import Quadrature, checked_distribution, mean_count
 from ._value import Value
 from .network import Network, checked_line
 
@@ -107,10 +107,9 @@ class ListPolicy(Policy, Value):
         mean_relays = mean_count(length.sf(points))
         self._set(points=points, rho=_checks.positive("rho", rho), mean_relays=mean_relays, _length=length)
 
-    def __eq__(self, other: Any) -> bool:
-        return super().__eq__(other) is True and same_distribution(self._length, other._length)
-
-    __hash__ = Value.__hash__
+    def _content(self) -> tuple[Any, ...]:
+        """SciPy's distributions compare by identity, so add the lengths and probabilities that stand for this one."""
+        return *super()._content(), np.array(Quadrature(self._length).nodes()).tobytes()
 
     def __repr__(self) -> str:
         if not len(self.points):
@@ -152,20 +151,8 @@ def readable(number: float) -> str:
     return f"{number:.0f}" if 1000 <= number < 1e15 else f"{number:.4g}"
 
 
-def checked_policy(policy: object) -> Policy:
-    if not isinstance(policy, Policy):
-        raise TypeError(f"policy must be a relaylib policy, got {policy!r:.80}")
-    return policy
-
-
 def refuse_huge_deployment(n_relays: float, length: float) -> None:
     if n_relays > _checks.MAX_RELAYS:
         raise ValueError(
             f"length = {length} takes about {n_relays:.3g} relays, over the limit of {_checks.MAX_RELAYS:,}"
         )
-
-
-def normalised_attenuation(rho: float, mean_length: float) -> float:
-    if not 1e-9 <= (lam := rho * mean_length) <= 1e9:
-        raise ValueError(f"rho * mean_length must lie between 1e-9 and 1e9, got {rho} * {mean_length}")
-    return lam

@@ -54,9 +54,7 @@ def rate_optimal_policy(
     if relays is not None:
         ascent = _with_stock(model, _checks.count("relays", relays, most=MAX_STOCK), max_iter)
     else:
-        budget = _checks.positive("mean_relays", mean_relays)
-        if not 1e-6 <= budget <= MAX_BUDGET:
-            raise ValueError(f"mean_relays must lie between 1e-6 and the limit of {MAX_BUDGET}, got {budget}")
+        budget = _checks.within("mean_relays", _checks.positive("mean_relays", mean_relays), 1e-6, MAX_BUDGET)
         ascent = _with_budget(model, budget, max_iter)
     if ascent.rate < NO_RATE:
         raise ValueError(

@@ -11,7 +11,7 @@ from ._lengths import Quadrature, checked_distribution
 from ._rate_model import RateModel
 from .channel import capacity
 from .placement import kinks, least_attenuation
-from .policy import MarkovPolicy, Policy, checked_policy
+from .policy import MarkovPolicy, Policy
 
 
 def expected_rate(policy: Policy, snr: float, length: Any = None) -> float:
@@ -29,7 +29,7 @@ def expected_rate(policy: Policy, snr: float, length: Any = None) -> float:
         >>> round(rl.expected_rate(rl.optimal_policy(rho=8, mean_relays=5), snr=1000), 5)
         3.33704
     """
-    policy = checked_policy(policy)
+    _checks.instance("policy", policy, Policy, "be a relaylib policy")
     length = policy.length_distribution if length is None else checked_distribution(length)
     model = RateModel(policy.rho, length, _checks.positive("snr", snr))
     # A policy may place relays for ever, and a heavy tail reaches too far to list them all.

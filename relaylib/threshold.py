@@ -12,7 +12,7 @@ from scipy.optimize import brentq
 from . import _checks
 from ._checks import Floats
 from ._value import Value
-from .policy import MarkovPolicy, hop_cost, normalised_attenuation, readable, refuse_huge_deployment
+from .policy import MarkovPolicy, hop_cost, readable, refuse_huge_deployment
 
 _LOG_THRESHOLD_RANGE = (-100.0, 680.0)  # keeps the price and the counts inside a float
 
@@ -107,13 +107,13 @@ def optimal_policy(
         That takes 9.1 relays on average, at a price of 10 each.
     """
     rho, mean_length = _checks.positive("rho", rho), _checks.positive("mean_length", mean_length)
-    lam = normalised_attenuation(rho, mean_length)
+    lam = _checks.within("rho * mean_length", rho * mean_length, 1e-9, 1e9)
     _checks.exactly_one(relay_cost=relay_cost, mean_relays=mean_relays)
     if relay_cost is None:
         u = _threshold_for_budget(lam, _checks.positive("mean_relays", mean_relays))
         price = _price(u, lam)
     else:
-        price = _checks.positive("relay_cost", relay_cost)
+        price = _checks.within("relay_cost", _checks.positive("relay_cost", relay_cost), 1e-60, 1e280)
         u = _threshold_for_price(lam, price)
     return ThresholdPolicy(rho, mean_length, price, u)
 
@@ -143,8 +143,6 @@ def _price(u: float, lam: float) -> float:
 
 
 def _threshold_for_price(lam: float, price: float) -> float:
-    if not 1e-60 <= price <= 1e280:
-        raise ValueError(f"relay_cost must lie between 1e-60 and 1e280, got {price}")
     scaled = price * (1 + lam) / lam
     guess = scaled / 2 + math.sqrt(scaled) * math.sqrt(1 + scaled / 4)  # exact as lam or the price tends to 0
     # The price grows at least in proportion to u, so the root is no further from the guess than the price is.

@@ -44,19 +44,16 @@ def page(
 ) -> str:
     """Lay out Markdown text, and a table whose first row is its headings."""
     headings, *rows = table
+    body = "".join(f"<tr>{_each('td', row)}</tr>" for row in rows)
     notes = [*map(str, cautions), "The plan knows nothing of terrain, interference or duty-cycle rules."]
     return (
         '<!doctype html><html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width">'
         f"<title>Relay card</title><style>{_STYLE}</style><h1>Relay card</h1><p>{_as_html(summary)}</p>"
         f"<ol>{_each('li', steps)}</ol>"
-        f"<table><tr>{_each('th', headings)}</tr>{''.join(_row(row) for row in rows)}</table>"
+        f"<table><tr>{_each('th', headings)}</tr>{body}</table>"
         f"<p>Every radio: {radio.power_dbm:g} dBm, {radio.bit_rate:,.0f} bits per second.</p>"
         f"<ul>{_each('li', notes)}</ul></html>"
     )
-
-
-def _row(cells: Iterable[object]) -> str:
-    return f"<tr>{_each('td', cells)}</tr>"
 
 
 def _each(tag: str, items: Iterable[object]) -> str:

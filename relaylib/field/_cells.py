@@ -31,7 +31,6 @@ _EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")  # 1,234 is a little over one
 class Cells:
     """A column as read. ``values`` is NaN where a cell holds no number, and ``units`` is "" where it names none."""
 
-    raw: Objects
     values: Floats
     units: Objects
     marks: frozenset[str]  # the decimal marks that its cells show beyond doubt
@@ -56,16 +55,13 @@ def read_cells(
     """Read a column. If it may run to ``thousands``, then 1,234 needs ``decimal``, its neighbours, or ``hints``."""
     if pd.api.types.infer_dtype(raw) in ("floating", "integer", "mixed-integer-float"):
         numbers = np.where(pd.isna(raw), np.nan, raw).astype(float)
-        return Cells(raw, numbers, np.full(len(raw), "", dtype=object), frozenset())
+        return Cells(numbers, np.full(len(raw), "", dtype=object), frozenset())
     codes, distinct = pd.factorize(raw)  # a log repeats itself, so each spelling is read once
     values, units = np.full(len(distinct) + 1, np.nan), np.full(len(distinct) + 1, "", dtype=object)
     marks: set[str] = set()
     doubtful: dict[int, str] = {}
     for k, cell in enumerate(distinct):
-        if isinstance(cell, str) and _is_plain(cell):
-            values[k] = float(cell)
-            marks.update("." if "." in cell else "")
-        elif isinstance(cell, Real | Decimal) and not isinstance(cell, bool):
+        if isinstance(cell, Real | Decimal) and not isinstance(cell, bool):
             values[k] = float(cell)
         elif parts := split_number(cell):
             sign, digits, exponent, units[k] = parts
@@ -78,13 +74,7 @@ def read_cells(
     if doubtful:
         mark = decimal or _settle(list(doubtful.values()), marks or set(hints), values)
         values[list(doubtful)] = [float(digits.translate(_DIGITS[mark])) for digits in doubtful.values()]
-    return Cells(raw, values[codes], units[codes], frozenset(marks))
-
-
-def _is_plain(cell: str) -> bool:
-    """Tell the usual cell, such as -87 or 120.55, at a fraction of the cost of a full reading."""
-    digits = cell.removeprefix("-")
-    return digits.replace(".", "", 1).isdecimal() and digits[-4:-3] != "."
+    return Cells(values[codes], units[codes], frozenset(marks))
 
 
 def _decimal_mark(digits: str) -> str:

@@ -125,7 +125,7 @@ class Reader:
         """Return metres, and the unit of the column's bare numbers if anything states it."""
         cells = self.numbers(column, tuple(UNIT_NAMES), thousands=True)
         typed = pd.Series(cells.units).map(UNIT_NAMES)
-        unread = pd.unique(cells.raw[np.isnan(cells.values)])
+        unread = pd.unique(self.table.cells[np.isnan(cells.values), self.table.place(column)])
         # A row of units, or the header of a second table further down, counts as a heading.
         headings = [self.heading(column), *(cell for cell in unread if _like_a_heading(cell, self.heading(column)))]
         stated = {found for heading in headings if (found := column_unit(str(heading), unit))}
@@ -178,11 +178,8 @@ class Reader:
 
 
 def checked_column(name: str, column: object) -> Column:
-    if isinstance(column, str):
-        return column
-    if not isinstance(column, int | np.integer):
-        raise TypeError(f"{name} must be a column's name, or its number counted from 0, got {column!r:.80}")
-    return _checks.count(name, column)
+    _checks.instance(name, column, str | int | np.integer, "be a column's name, or its number counted from 0")
+    return column if isinstance(column, str) else _checks.count(name, column)
 
 
 def _like_a_heading(cell: object, heading: str) -> bool:

@@ -11,6 +11,7 @@ from .ground import Link
 WORTHWHILE = 1e-9  # a relay that adds less than this share of the chance stays in the bag
 
 _BLOCK = 48
+_TAILS = np.geomspace(1e-11, 0.01, 19)
 _SCORES = np.arange(6.0, -7.0, -1.0)  # a hop's chance goes from 1 to 0 over these
 _SURE, _HOPELESS = 6.0, -2.0  # no hop to a relay gains by scoring more, and hardly any by scoring less
 _HOP_CHOICES = 65  # an eighth of a score apart
@@ -62,7 +63,7 @@ class Chain:
         """For each node: the chance of connecting with it last, its pull from the last hop, and of reaching it."""
         nodes = np.append(0.0, points)
         inside = self._cuts < np.diff(nodes, append=np.inf)[:, None]
-        lengths, weights = self.trail.sinks((nodes[:, None] + self._cuts)[inside])
+        lengths, weights = self.trail.nodes(np.sort((nodes[:, None] + self._cuts)[inside]))
         last = np.searchsorted(points, lengths)
         reached = np.cumprod(np.append(1.0, self.link.chance(np.diff(nodes))))
         last_hops = lengths - nodes[last]
@@ -153,8 +154,8 @@ def _best_on_grid_of_hops(chain: Chain, stock: int) -> Floats:
         here = placed * shortest + step * np.arange(count)
         ahead = here[0] + shortest + step * np.arange(count + len(hops) - 1)
         # A row for each place of this node, and a column for each hop from it.
-        passed = sliding_window_view(trail.beyond(ahead), len(hops))
-        ending = np.cumsum(-np.diff(passed, prepend=trail.beyond(here)[:, None]) * to_sink, axis=1)
+        passed = sliding_window_view(trail.tail(ahead), len(hops))
+        ending = np.cumsum(-np.diff(passed, prepend=trail.tail(here)[:, None]) * to_sink, axis=1)
         onward = sliding_window_view(np.pad(value, (0, len(ahead)))[: len(ahead)], len(hops))
         bracket = ending + to_relay * onward
         value = bracket.max(axis=1)
@@ -177,12 +178,13 @@ def _best_next(onward: Floats, ending: Floats, value: Floats) -> Integers:
 def _grid(chain: Chain, most: int) -> Floats:
     """Return places spread evenly over where relays can matter, and more where sinks are likely."""
     trail, count = chain.trail, max(400, 10 * most)
-    usual, rare = trail.quantile(np.array([0.5, 1 - 1e-4]))
+    usual, rare = trail.length.ppf(np.array([0.5, 1 - 1e-4]))
     end = min(rare, max((most + 1) * float(chain.link.reach(-3.0)), usual))
     even = np.linspace(0, end, count)
     if end > 4 * usual:  # a long tail would leave few places for the usual walk
         even = np.append(even, np.linspace(0, 4 * usual, count // 2))
-    places = np.union1d(even, trail.landmarks[trail.landmarks < trail.longest])
+    shares = np.concatenate(([0], _TAILS, np.linspace(0.02, 0.98, 49), 1 - _TAILS))
+    places = np.union1d(even, trail.length.ppf(shares))
     distinct: Floats = places[(np.diff(places, prepend=-np.inf) > 1e-4 * usual / count) & (places < trail.longest)]
     return distinct
 
@@ -191,10 +193,7 @@ def _one_hop(chain: Chain, places: Floats) -> tuple[Floats, Floats]:
     """For a node at place i, return the chances of a hop to place j, and of a working hop to a sink before j."""
     link, trail = chain.link, chain.trail
     edges = np.append(places, trail.longest)
-    lengths, weights = trail.sinks(edges)
-    cell = np.searchsorted(places, lengths).clip(1) - 1
-    mass = np.bincount(cell, weights, len(places))
-    centre = np.divide(np.bincount(cell, weights * lengths, len(places)), mass, out=places.copy(), where=mass > 0)
+    mass, centre = -np.diff(trail.tail(edges)), places + np.diff(edges) / 2
     i, j = np.triu_indices(len(places))
     onward, ending = np.zeros((len(places), len(places))), np.zeros((len(places), len(edges)))
     onward[i, j] = link.chance(places[j] - places[i])

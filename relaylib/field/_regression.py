@@ -36,20 +36,14 @@ class Estimate:
         return float((len(LAWS[self.law]) + 1) * np.log(places) - 2 * self.log_likelihood / design_effect)
 
 
-def terms_of(metres: Floats) -> Floats:
-    """Return what each coefficient multiplies, along a last axis."""
-    return np.stack((np.ones_like(metres), 10 * np.log10(np.maximum(metres, 1)), metres), axis=-1)
-
-
-def least_squares(law: str, terms: Floats, loss: Floats, weights: Floats) -> Estimate:
-    slopes, root = LAWS[law][1:], np.sqrt(weights)
-    centre, mean_loss = np.average(terms[:, slopes], axis=0, weights=weights), np.average(loss, weights=weights)
-    q, r = np.linalg.qr((terms[:, slopes] - centre) * root[:, None])
-    coefficients = np.zeros(3)
-    coefficients[slopes] = optimize.lsq_linear(r, q.T @ ((loss - mean_loss) * root), (0, np.inf), "bvls").x
-    coefficients[0] = mean_loss - centre @ coefficients[slopes]
+def fit(law: str, terms: Floats, loss: Floats, weights: Floats, ceiling: Floats | None) -> Estimate:
+    """Fit by least squares, and then allow for the ceiling if there is one."""
+    used, root, coefficients = LAWS[law], np.sqrt(weights), np.zeros(3)
+    bounds = np.array([-np.inf, 0, 0])[used], np.inf
+    coefficients[used] = optimize.lsq_linear(terms[:, used] * root[:, None], loss * root, bounds, "bvls").x
     scatter = max(float(np.average((loss - terms @ coefficients) ** 2, weights=weights)) ** 0.5, _LEAST_SCATTER)
-    return Estimate(law, coefficients, scatter, -weights.sum() * (np.log(scatter) + 0.5))
+    plain = Estimate(law, coefficients, scatter, -weights.sum() * (np.log(scatter) + 0.5))
+    return plain if ceiling is None else truncated(plain, terms, loss, weights, ceiling)
 
 
 def truncated(start: Estimate, terms: Floats, loss: Floats, weights: Floats, ceiling: Floats) -> Estimate:

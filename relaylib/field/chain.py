@@ -9,7 +9,7 @@ from .. import _checks
 from .._checks import Floats
 from ._card import percent
 from ._programme import Chain, Programme
-from ._trail import checked_trail
+from ._trail import Trail
 from .ground import Ground, Radio, link_between
 from .plan import ChainPlan, describe
 
@@ -54,7 +54,7 @@ def plan_chain(
         8
     """
     _checks.exactly_one(relays=relays, reliability=reliability)
-    chain = Chain(link_between(ground, radio), checked_trail(length))
+    chain = Chain(link_between(ground, radio), Trail(length))
     if reliability is None:
         stock = _checks.count("relays", relays, most=MAX_STOCK)
         return describe(ground, radio, chain, Programme(chain, stock).best(stock) if stock else np.empty(0))
@@ -90,7 +90,7 @@ def connect_probability(ground: Ground, radio: Radio, length: Any, points: Array
         >>> round(rl.field.connect_probability(ground, radio, 200, [100]), 3)
         0.94
     """
-    chain = Chain(link_between(ground, radio), checked_trail(length))
+    chain = Chain(link_between(ground, radio), Trail(length))
     return chain.chance(_checks.ordered_points("points", points))
 
 

@@ -13,7 +13,7 @@ from ._fit_checks import STRONG_EVIDENCE, Evidence
 from ._regression import LAWS, Estimate
 from ._shadows import find_shadows
 from .caution import Caution, in_metres
-from .ground import Ground
+from .ground import Ground, terms_of
 from .survey import Survey
 
 
@@ -48,7 +48,7 @@ class FittedGround(Ground):
 
     def loss_error_db(self, distance_m: ArrayLike) -> Any:
         """Return the standard error of the mean loss over a distance."""
-        terms = _regression.terms_of(_checks.non_negative_array("distance_m", distance_m))
+        terms = terms_of(_checks.non_negative_array("distance_m", distance_m))
         return _checks.unwrap(np.sqrt(np.sum(terms @ self.covariance[:3, :3] * terms, axis=-1)))
 
     def cautions_for(self, hops_m: ArrayLike) -> tuple[Caution, ...]:
@@ -91,16 +91,15 @@ def fit_ground(survey: Survey, law: str = "best") -> FittedGround:
         >>> [caution.kind for caution in ground.cautions]
         ['few-distances']
     """
-    if not isinstance(survey, Survey):
-        raise TypeError(f"survey must come from relaylib.field.read_survey, got {survey!r:.80}")
+    _checks.instance("survey", survey, Survey, "come from relaylib.field.read_survey")
     if law not in ("best", *LAWS):
         raise ValueError(f"law must be 'best', 'exponential', 'power' or 'mixed', got {law!r}")
     metres, loss, ceiling = survey.distance_m, survey.loss_db, survey.floor_loss_db
-    terms = _regression.terms_of(metres)
+    terms = terms_of(metres)
     laws = _laws_to_fit(survey, law)
-    widest = _fit(laws[-1], survey, terms, np.ones(len(loss)))
+    widest = _regression.fit(laws[-1], terms, loss, np.ones(len(loss)), ceiling)
     shadows = find_shadows(metres, terms[:, LAWS[widest.law]], _regression.residuals(widest, terms, loss, ceiling))
-    estimates = {name: _fit(name, survey, terms, shadows.weights) for name in laws}
+    estimates = {name: _regression.fit(name, terms, loss, shadows.weights, ceiling) for name in laws}
     places = float(shadows.weights.sum())
     # How many places are worth one independent one.
     effect = max(1.0, _regression.absorbed(widest.law, terms, shadows) / len(LAWS[widest.law]))
@@ -145,20 +144,13 @@ def _laws_to_fit(survey: Survey, wanted: str) -> list[str]:
     return [law for law, used in LAWS.items() if len(used) <= most_unknowns]
 
 
-def _fit(law: str, survey: Survey, terms: Floats, weights: Floats) -> Estimate:
-    estimate = _regression.least_squares(law, terms, survey.loss_db, weights)
-    if survey.floor_loss_db is None:
-        return estimate
-    return _regression.truncated(estimate, terms, survey.loss_db, weights, survey.floor_loss_db)
-
-
 def _require_a_law(chosen: Estimate, survey: Survey) -> None:
     if not chosen.settled:
         raise ValueError(
             "the readings crowd against the receiver's floor, so they cannot show how much lies beyond it. Check the "
             "floor, and add readings from nearer in, where few packets are lost"
         )
-    if np.ptp(_regression.terms_of(survey.distance_m) @ chosen.coefficients) < 1e-6:
+    if np.ptp(terms_of(survey.distance_m) @ chosen.coefficients) < 1e-6:
         order = np.argsort(survey.distance_m)
         near, far = (half.mean() for half in np.array_split(survey.loss_db[order], 2))
         raise ValueError(

@@ -14,6 +14,7 @@ from .caution import Caution
 
 MIN_LINK_SCATTER_DB = 0.1
 THERMAL_NOISE_DBM = -174  # in one hertz, at room temperature
+_LORA_NOISE_FIGURE_DB, _LORA_CODING_RATE = 6, 4 / 5
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,7 @@ class Ground:
     def loss_db(self, distance_m: ArrayLike) -> Any:
         """Return the mean loss over a distance."""
         metres = _checks.non_negative_array("distance_m", distance_m)
-        return _checks.unwrap(mean_loss(metres, self.intercept_db, self.exponent, self.db_per_m))
+        return _checks.unwrap(terms_of(metres) @ [self.intercept_db, self.exponent, self.db_per_m])
 
     def simulate_loss_db(self, distance_m: ArrayLike, seed: int = 0) -> Any:
         """Return one made-up reading at each distance: the mean loss, plus independent shadowing."""
@@ -102,27 +103,22 @@ class Radio:
         *,
         antenna_dbi: float = 0,
         margin_db: float = 0,
-        coding_rate: float = 4 / 5,
-        noise_figure_db: float = 6,
     ) -> "Radio":
         """Return a LoRa radio, with its sensitivity and bit rate worked out.
 
         The least SNR is that of Semtech's SX1276 data sheet: -7.5 dB at a spreading factor of 7, and 2.5 dB less for
-        each step up. The sensitivity is that much above the thermal noise in the band, plus the noise figure.
+        each step up. The noise is the thermal noise in the band plus 6 dB, and the coding rate is 4/5.
 
         Examples:
             >>> rl.field.Radio.lora(7)
             Radio(power_dbm=14, sensitivity_dbm=-124.5, bit_rate=5468.75, antenna_dbi=0, margin_db=0)
         """
-        if not 5 <= (factor := _checks.count("spreading_factor", spreading_factor)) <= 12:
-            raise ValueError(f"spreading_factor must be from 5 to 12, got {spreading_factor}")
+        factor = _checks.count("spreading_factor", spreading_factor, least=5, most=12)
         if not 7 <= _checks.finite("bandwidth_khz", bandwidth_khz) <= 1625:
             raise ValueError(f"bandwidth_khz must be in kHz, from 7.8 to 1625, such as 125; got {bandwidth_khz}")
-        if not 0.5 <= _checks.finite("coding_rate", coding_rate) <= 0.8:
-            raise ValueError(f"coding_rate must be a fraction from 4/8 to 4/5, got {coding_rate}")
         hertz, least_snr = 1000 * bandwidth_khz, -7.5 - 2.5 * (factor - 7)
-        noise = THERMAL_NOISE_DBM + 10 * math.log10(hertz) + _checks.non_negative("noise_figure_db", noise_figure_db)
-        bit_rate = factor * hertz / 2**factor * coding_rate
+        noise = THERMAL_NOISE_DBM + 10 * math.log10(hertz) + _LORA_NOISE_FIGURE_DB
+        bit_rate = factor * hertz / 2**factor * _LORA_CODING_RATE
         return cls(power_dbm, round(noise + least_snr, 1), bit_rate, antenna_dbi, margin_db, least_snr)
 
     @property
@@ -135,8 +131,9 @@ class Radio:
         return _checks.unwrap(link_between(ground, self).chance(_checks.non_negative_array("distance_m", distance_m)))
 
 
-def mean_loss(metres: Floats, intercept_db: float, exponent: float, db_per_m: float) -> Floats:
-    return intercept_db + 10 * exponent * np.log10(np.maximum(metres, 1)) + db_per_m * metres
+def terms_of(metres: Floats) -> Floats:
+    """Return what the intercept, the exponent and the loss per metre each multiply, along a last axis."""
+    return np.stack((np.ones_like(metres), 10 * np.log10(np.maximum(metres, 1)), metres), axis=-1)
 
 
 def normal_hazard(score: Floats) -> Floats:
@@ -156,7 +153,7 @@ class Link:
 
     def score(self, metres: Floats) -> Floats:
         """Return the margin, in standard deviations of the shadowing."""
-        return -mean_loss(metres, -self.spare_db, self.exponent, self.db_per_m) / self.scatter_db
+        return np.asarray(terms_of(metres) @ [self.spare_db, -self.exponent, -self.db_per_m]) / self.scatter_db
 
     def chance(self, metres: Floats) -> Floats:
         chance: Floats = special.ndtr(self.score(metres))
@@ -175,9 +172,8 @@ class Link:
 
 
 def link_between(ground: Ground, radio: Radio) -> Link:
-    for name, value, kind in (("ground", ground, Ground), ("radio", radio, Radio)):
-        if not isinstance(value, kind):
-            raise TypeError(f"{name} must be a relaylib.field.{kind.__name__}, got {value!r:.80}")
+    _checks.instance("ground", ground, Ground, "be a relaylib.field.Ground")
+    _checks.instance("radio", radio, Radio, "be a relaylib.field.Radio")
     if ground.scatter_db < MIN_LINK_SCATTER_DB:
         raise ValueError(
             f"a chance needs a scatter_db of at least {MIN_LINK_SCATTER_DB}, got {ground.scatter_db:.2g}. Real "

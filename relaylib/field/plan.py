@@ -104,7 +104,7 @@ def describe(ground: Ground, radio: Radio, chain: Chain, points: Floats, target:
             "length_m": ends - starts,
             "margin_db": radio.budget_db - ground.loss_db(ends - starts),
             "chance": chain.link.chance(ends - starts),
-            "needed": chain.trail.beyond(starts),
+            "needed": chain.trail.tail(starts),
         }
     )
     chance = chain.chance(points)

@@ -120,12 +120,14 @@ def read_survey(
         if rssi is None:
             raise ValueError(f"snr={snr!r} goes with rssi, not with loss")
         used.append(snr := checked_column("snr", snr))
-    options = _mapping("csv_options", csv_options, {"sep": ";"})
+    _checks.instance("where", where, Mapping | None, "be a dict, such as {'SF': 7}")
+    _checks.instance("csv_options", csv_options, Mapping | None, "be a dict, such as {'sep': ';'}")
+    options = csv_options or {}
     table = from_frame(source) if isinstance(source, pd.DataFrame) else read_table(source, used, sheet, options)
     if len({table.place(column) for column in used}) < len(used):
         raise ValueError(f"each quantity needs a column of its own, got {listed(map(repr, used))}")
     reader = Reader(table, options.get("decimal"))
-    reader.select(_mapping("where", where, {"SF": 7}))
+    reader.select(where or {})
 
     sent = reader.decibels(sent_dbm) if isinstance(sent_dbm, str) else np.full(len(reader.kept), sent_dbm or 0.0)
     logged = reader.level(level, is_rssi=rssi is not None)
@@ -191,12 +193,6 @@ def _check_powers(from_rssi: bool, sent_dbm: object, floor_dbm: object) -> None:
         raise ValueError(f"sent_dbm must be in dBm (100 mW is 20 dBm), got {sent_dbm}")
     if floor_dbm is not None and _checks.finite("floor_dbm", floor_dbm) >= 0:
         raise ValueError(f"floor_dbm must be negative, such as -126, got {floor_dbm}")
-
-
-def _mapping(name: str, value: object, example: object) -> Mapping[Any, Any]:
-    if value is not None and not isinstance(value, Mapping):
-        raise TypeError(f"{name} must be a dict, such as {example}, got {value!r:.80}")
-    return value or {}
 
 
 def _usable(reader: Reader) -> Flags:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from .. import _checks
 from .._checks import Floats, Integers
 from ._cells import Flags
-from ._trail import checked_trail
+from ._trail import Trail
 from .ground import Ground, Link, Radio, link_between
 
 MAX_WALKS = 10_000_000
@@ -81,29 +81,29 @@ def simulate_walk(
         0.8
     """
     _checks.exactly_one(relays=relays, points=points)
-    link, trail = link_between(ground, radio), checked_trail(length)
+    link, trail = link_between(ground, radio), Trail(length)
     limit_dbm = radio.sensitivity_dbm + radio.margin_db
-    rule = Rule(
+    walker = Walker(
+        np.random.default_rng(_checks.count("seed", seed)),
+        _checks.non_negative("correlation_m", correlation_m),
         step_m := _checks.positive("step_m", step_m),
         _checks.count("strikes", strikes, least=1, most=100),
         0 if pass_dbm is None else _checks.finite("pass_dbm", pass_dbm) - limit_dbm,
         _checks.non_negative("noise_db", noise_db),
     )
     walks = _checks.count("walks", walks, least=2, most=MAX_WALKS)
-    rng = np.random.default_rng(_checks.count("seed", seed))
-    shadowing = Shadowing(rng, _checks.non_negative("correlation_m", correlation_m))
-    lengths = trail.quantile(rng.random(walks))
+    lengths = trail.length.ppf(walker.rng.random(walks))
 
     if points is None:
         stock = _checks.count("relays", relays, most=MAX_STEPS)
         steps = np.minimum(lengths, (stock + 1) * max(float(link.reach(-6.0)), step_m)) / step_m
-        steps += (rule.strikes - 1) * np.minimum(steps, stock)  # the ground that is walked twice
+        steps += (walker.strikes - 1) * np.minimum(steps, stock)  # the ground that is walked twice
         _check_work(steps, f"step_m={step_m:g}")
-        connected, dropped = measure(link, lengths, shadowing, stock, rule)
+        connected, dropped = measure(link, lengths, walker, stock)
     else:
         places = _checks.ordered_points("points", points)
         _check_work(np.searchsorted(places, lengths).astype(float), f"{len(places):,} points")
-        connected, dropped = _follow(link, lengths, shadowing, places)
+        connected, dropped = _follow(link, lengths, walker, places)
     share = (connected.sum() + 0.5) / (walks + 1)  # a run with no failure does not prove that there are none
     return WalkResult(
         connect_probability=float(connected.mean()),
@@ -123,44 +123,39 @@ def _check_work(steps: Floats, cause: str) -> None:
 
 
 @dataclass(frozen=True)
-class Shadowing:
-    """Extra loss along the trail, in standard deviations."""
+class Walker:
+    """The shadows met, and the rule followed. ``headroom_db`` is the pass mark above the weakest signal that works."""
 
     rng: np.random.Generator
     correlation_m: float
-
-    def after(self, before: Floats, metres: Floats) -> Floats:
-        kept = np.exp(-metres / self.correlation_m) if self.correlation_m else np.zeros_like(metres)
-        return kept * before + np.sqrt(1 - kept**2) * self.rng.standard_normal(len(before))
-
-
-@dataclass(frozen=True)
-class Rule:
-    """How a walker measures. ``headroom_db`` is the pass mark above the weakest signal that works."""
-
     step_m: float
     strikes: int
     headroom_db: float
     noise_db: float
 
+    def shadow_after(self, before: Floats, metres: Floats) -> Floats:
+        """Return the extra loss further along the trail, in standard deviations."""
+        kept = np.exp(-metres / self.correlation_m) if self.correlation_m else np.zeros_like(metres)
+        return kept * before + np.sqrt(1 - kept**2) * self.rng.standard_normal(len(before))
 
-def measure(link: Link, lengths: Floats, shadowing: Shadowing, stock: int, rule: Rule) -> tuple[Flags, Integers]:
+
+def measure(link: Link, lengths: Floats, walker: Walker, stock: int) -> tuple[Flags, Integers]:
     """Walk each length, and return whether it connected and how many relays it took."""
-    count, patient = len(lengths), rule.strikes > 1
+    count, patient = len(lengths), walker.strikes > 1
     # Each walker's last node, present place, and the spot to go back to, with the shadowing at the last two.
     node, place, spot = np.zeros((3, count))
-    shadow, spot_shadow = shadowing.rng.standard_normal(count), np.zeros(count)
+    shadow, spot_shadow = walker.rng.standard_normal(count), np.zeros(count)
     failures, dropped = np.zeros((2, count), dtype=np.int64)
     connected, walking = np.ones(count, dtype=bool), np.arange(count)
     while len(walking):
         first, empty = place[walking] == node[walking], dropped[walking] == stock
-        stride = np.where(empty & patient, np.inf, rule.step_m)
+        stride = np.where(empty & patient, np.inf, walker.step_m)
         here = np.minimum(place[walking] + stride, lengths[walking])
-        shadow[walking] = shadowing.after(shadow[walking], here - place[walking])
+        shadow[walking] = walker.shadow_after(shadow[walking], here - place[walking])
         place[walking], at_sink = here, here == lengths[walking]
         spare_db = (link.score(here - node[walking]) - shadow[walking]) * link.scatter_db
-        error_db = shadowing.rng.normal(0, rule.noise_db, len(walking)) if rule.noise_db else 0
-        passes = spare_db + error_db > rule.headroom_db
+        error_db = walker.rng.normal(0, walker.noise_db, len(walking)) if walker.noise_db else 0
+        passes = spare_db + error_db > walker.headroom_db
 
         # Until a check passes, the spot is half-way to the first one, and is taken to share its shadow.
         marks = passes | (first & patient)
@@ -168,7 +163,7 @@ def measure(link: Link, lengths: Floats, shadowing: Shadowing, stock: int, rule:
         spot[marked] = np.where(passes, here, (node[walking] + here) / 2)[marks]
         spot_shadow[marked] = shadow[marked]
         failures[walking] = np.where(passes, 0, failures[walking] + 1)
-        called = ~passes & (at_sink | (failures[walking] == rule.strikes))
+        called = ~passes & (at_sink | (failures[walking] == walker.strikes))
         drops = called & ~empty & (spot[walking] > node[walking])
         ends = (at_sink | called) & ~drops
         connected[walking[ends]] &= (at_sink & (spare_db > 0) & (passes | patient))[ends]
@@ -181,12 +176,12 @@ def measure(link: Link, lengths: Floats, shadowing: Shadowing, stock: int, rule:
     return connected, dropped
 
 
-def _follow(link: Link, lengths: Floats, shadowing: Shadowing, places: Floats) -> tuple[Flags, Integers]:
-    connected, shadow = np.ones(len(lengths), dtype=bool), shadowing.rng.standard_normal(len(lengths))
+def _follow(link: Link, lengths: Floats, walker: Walker, places: Floats) -> tuple[Flags, Integers]:
+    connected, shadow = np.ones(len(lengths), dtype=bool), walker.rng.standard_normal(len(lengths))
     for start, end in zip(np.append(0, places), np.append(places, np.inf), strict=True):
         if not len(walking := np.flatnonzero(lengths > start)):
             break
         hop = np.minimum(lengths[walking], end) - start
-        shadow[walking] = shadowing.after(shadow[walking], hop)
+        shadow[walking] = walker.shadow_after(shadow[walking], hop)
         connected[walking] &= shadow[walking] < link.score(hop)
     return connected, np.searchsorted(places, lengths)

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from . import _card, _plan_checks
-from ._trail import KnownTrail, Trail, checked_trail
+from ._trail import Trail
 from .caution import Caution, in_metres
 from .chain import MAX_STOCK, checked_reliability, out_of_reach
 from .fit import FittedGround
 from .ground import Ground, Link, Radio, link_between
-from .walk import Rule, Shadowing, measure
+from .walk import Walker, measure
 
 # One rule for every site, chosen on measured walks. docs/field-trial.md has the evidence.
 _STEP_M, _STRIKES, _HEADROOM_DB = 20, 3, 10
@@ -102,7 +102,7 @@ def plan_walk(ground: Ground, radio: Radio, length: Any, reliability: float = 0.
         >>> rl.field.plan_walk(ground, rl.field.Radio.lora(7), (1000, 2000))
         WalkPlan(n_relays=4, step_m=20.0, strikes=3, pass_dbm=-114.5)
     """
-    trail = checked_trail(length)
+    trail = Trail(length)
     if checked_reliability(reliability) > _MOST_RELIABILITY:
         raise ValueError(f"reliability must be at most {_MOST_RELIABILITY} for a walk, got {reliability}")
     far_end = trail.far_end(0)
@@ -110,13 +110,12 @@ def plan_walk(ground: Ground, radio: Radio, length: Any, reliability: float = 0.
     hop = min(hop, far_end)
     # A round number, with 4 to 50 steps in a hop, and at most about 500 in the trail.
     step_m = float(f"{max(np.clip(_STEP_M, hop / 50, hop / 4), far_end / 500):.1g}")
-    rule = Rule(step_m, _STRIKES, _HEADROOM_DB, _NOISE_DB)
 
     def enough(trail: Trail) -> Any:
         """Return the share of the walks that connect, for each stock from 0 up."""
-        rng = np.random.default_rng(0)
-        lengths = trail.quantile((np.arange(_WALKS) + 0.5) / _WALKS)
-        connected, dropped = measure(worse, lengths, Shadowing(rng, _SHADOW_M), MAX_STOCK + 1, rule)
+        walker = Walker(np.random.default_rng(0), _SHADOW_M, step_m, _STRIKES, _HEADROOM_DB, _NOISE_DB)
+        lengths = trail.length.ppf((np.arange(_WALKS) + 0.5) / _WALKS)
+        connected, dropped = measure(worse, lengths, walker, MAX_STOCK + 1)
         return np.bincount(dropped[connected], minlength=MAX_STOCK + 2)[:-1].cumsum() / _WALKS
 
     shares = enough(trail)
@@ -125,7 +124,7 @@ def plan_walk(ground: Ground, radio: Radio, length: Any, reliability: float = 0.
         f"That stock sufficed in {_card.percent(shares[stock])} of simulated walks on {_card.lengths(trail, far_end)}"
     )
     if trail.shortest < trail.longest:
-        stock_is_for += f", and {_card.percent(enough(KnownTrail(far_end))[stock])} at {in_metres(far_end)}"
+        stock_is_for += f", and {_card.percent(enough(Trail(far_end))[stock])} at {in_metres(far_end)}"
     cautions = _plan_checks.cautions(ground, radio, np.array([hop]), stock, *_plan_checks.weak(shares[stock]))
     pass_dbm = round(radio.sensitivity_dbm + radio.margin_db + _HEADROOM_DB, 6)
     plan = WalkPlan(stock, step_m, _STRIKES, pass_dbm, cautions, ground, radio, f"{stock_is_for}.")

@@ -7,7 +7,7 @@ from ..channel import achievable_rate, received_powers
 from ..network import Network
 from ..placement import optimal_attenuation, optimal_placement, uniform_placement
 from ..power import optimal_powers
-from ._claims import Claim, Evidence, close, everywhere
+from ._printed import Claim, Evidence, close, everywhere
 
 _LAMS = np.geomspace(0.05, 30, 20)
 

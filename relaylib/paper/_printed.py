@@ -1,8 +1,9 @@
-"""The printed values, and the rules by which a recomputed value is judged against one."""
+"""What the paper prints, in numbers and in claims, and the rules by which a recomputation is judged against it."""
 
 import json
+from collections.abc import Callable
 from importlib import resources
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,6 +20,16 @@ NOT_FOUND = "not found"
 STEP = 0.001  # the paper's grid of hops, in mean lengths
 
 Printed = dict[str, Any]
+Evidence = tuple[str, bool]  # what the computation found, and whether that agrees with the claim
+
+
+class Claim(NamedTuple):
+    kind: str
+    item: str
+    printed: str
+    link: str
+    test: Callable[[], Evidence]
+    cause: str = NOT_FOUND  # why the test fails, if it does
 
 
 def printed() -> Printed:
@@ -57,3 +68,13 @@ def by_digits(shown: str, ours: float, step: float = 0.0) -> str:
     if f"{ours:.{len(shown.partition('.')[2])}f}" == shown:
         return EVERY_DIGIT
     return GRID_STEPS if abs(float(shown) - ours) < 2.5 * step else DIFFERS
+
+
+def close(ours: ArrayLike, other: ArrayLike, tolerance: float, route: str) -> Evidence:
+    agrees = bool(np.allclose(ours, other, rtol=tolerance, atol=0))
+    return f"{'agrees' if agrees else 'disagrees'} with {route} to within {tolerance:g}", agrees
+
+
+def everywhere(holds: ArrayLike, cases: str) -> Evidence:
+    results = np.asarray(holds)
+    return f"true in {results.sum()} of {results.size} {cases}", bool(results.size and results.all())

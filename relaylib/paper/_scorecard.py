@@ -9,8 +9,8 @@ import pandas as pd
 from ..grid import grid_policy
 from ..radio import rho_from_db
 from . import _known_length, _unknown_length
-from ._printed import DIFFERS, EVERY_DIGIT, NOT_FOUND, UNCHECKED, Printed, by_digits, checked_printed
-from ._replay import replay_offline
+from ._inferred import replay_offline
+from ._printed import DIFFERS, EVERY_DIGIT, HOLDS, NOT_FOUND, TREND, UNCHECKED, Printed, by_digits, checked_printed
 from ._tables import offline_table, placement_table
 
 _COLUMNS = ["kind", "item", "printed", "recomputed", "verdict", "link", "cause"]
@@ -47,17 +47,13 @@ def scorecard(values: Printed | None = None) -> pd.DataFrame:
 
 def _claim_rows() -> Iterator[Row]:
     for claim in _known_length.CLAIMS + _unknown_length.CLAIMS:
-        found, verdict = claim.judge()
-        cause = claim.cause if verdict == DIFFERS else ""
-        yield claim.kind, claim.item, claim.printed, found, verdict, claim.link, cause
+        found, agrees = claim.test()
+        verdict = DIFFERS if not agrees else TREND if claim.kind == "figure" else HOLDS
+        yield claim.kind, claim.item, claim.printed, found, verdict, claim.link, "" if agrees else claim.cause
 
 
 def _explained(verdict: str, cause: str) -> str:
     return "" if verdict == EVERY_DIGIT else cause
-
-
-def _listed(numbers: list[float]) -> str:
-    return ", ".join(f"{number:g}" for number in numbers)
 
 
 def _placement_rows(values: Printed) -> Iterator[Row]:
@@ -71,7 +67,8 @@ def _placement_rows(values: Printed) -> Iterator[Row]:
         cause = "sorted hops (inferred)" if row["sorted_verdict"] == EVERY_DIGIT else NOT_FOUND
         verdict = row["position_verdict"]
         yield "table", f"Table {row['table']}, {setting}", shown, ours, verdict, link, _explained(verdict, cause)
-        shown, ours = ("… " * (len(row[name]) > 3) + _listed(row[name][-3:]) for name in ("states", "our_states"))
+        walks = row["states"], row["our_states"]
+        shown, ours = ("… " * (len(states) > 3) + ", ".join(f"{s:g}" for s in states[-3:]) for states in walks)
         verdict = row["state_verdict"]
         yield "table", f"Table {row['table'] + 1}, {setting}", shown, ours, verdict, link, _explained(verdict, cause)
 

@@ -7,8 +7,8 @@ import pandas as pd
 
 from ..comparison import compare_with_offline, excess_percent
 from ..grid import GridPolicy, grid_policy
+from ._inferred import sorted_policy
 from ._printed import DIFFERS, EVERY_DIGIT, GRID_STEPS, SAMPLING, Printed, checked_printed, on_grid
-from ._sorted import sorted_policy
 
 LINE_LENGTH = 10
 SAMPLES = 10_000
@@ -34,8 +34,7 @@ def placement_table(values: Printed | None = None) -> pd.DataFrame:
 
 
 def _recompute_walk(row: dict[str, Any]) -> dict[str, Any]:
-    ours = _printed_part(grid_policy(row["lam"], row["xi"]), row)
-    inferred = _printed_part(sorted_policy(row["lam"], row["xi"]), row)
+    ours, inferred = (_printed_part(solve(row["lam"], row["xi"]), row) for solve in (grid_policy, sorted_policy))
     return {
         **{f"our_{name}": value for name, value in ours.items()},
         **_verdicts(ours, row),

@@ -4,13 +4,12 @@ from functools import cache
 
 import numpy as np
 
-from .._checks import Floats
+from .._checks import Floats, Integers
 from ..comparison import excess_percent
 from ..grid import grid_policy
 from ..policy import MarkovPolicy, hop_cost
 from ..threshold import optimal_policy
-from ._claims import Claim, Evidence, close, everywhere
-from ._printed import printed
+from ._printed import Claim, Evidence, close, everywhere, printed
 
 _STATES = np.arange(1, 101) / 100
 _PRICES = np.geomspace(0.001, 10, 20)
@@ -18,6 +17,11 @@ _PRICES = np.geomspace(0.001, 10, 20)
 
 def _next_state(states: Floats, hops: Floats, lam: float) -> Floats:
     return 1 / (1 + np.exp(-lam * hops) / states)
+
+
+def _next_on_grid(states: Floats, hops: Floats, lam: float) -> Integers:
+    """Return the index of the next state, rounded up."""
+    return _STATES.searchsorted(_next_state(states, hops, lam) - 1e-11)
 
 
 def _values(lams: tuple[float, ...] = (0.3, 1, 5), states: Floats = _STATES) -> Floats:
@@ -46,7 +50,7 @@ def _theorem_6() -> Evidence:
 def _iterates(longest_hop: float = 4) -> Floats:
     """Run value iteration at lam = 2, xi = 0.1, trying every hop up to a cap."""
     hops = np.arange(0, longest_hop, 0.001)
-    following = np.ceil(100 * _next_state(_STATES[:, None], hops, 2) - 1e-9).astype(int) - 1
+    following = _next_on_grid(_STATES[:, None], hops, 2)
     cost, iterates = hop_cost(_STATES[:, None], hops, 2), [np.zeros(100)]
     for _ in range(130):
         iterates.append((cost + np.exp(-hops) * (0.1 + iterates[-1][following])).min(axis=1))
@@ -114,13 +118,12 @@ def _table_policies() -> list[MarkovPolicy]:
     return [grid_policy(row["lam"], row["xi"]) for row in printed()["placements"] if row["last"]]
 
 
-def _settled_states(policy: MarkovPolicy) -> Floats:
-    """Return the state after 200 relays, from each starting state of the grid."""
-    following = np.ceil(100 * _next_state(_STATES, policy.action(_STATES), policy.rho) - 1e-9).astype(int) - 1
-    reached = np.arange(100)
-    for _ in range(200):
+def _settles(policy: MarkovPolicy) -> bool:
+    """Whether the state leads back to itself after 200 relays, from each starting state of the grid."""
+    reached = following = _next_on_grid(_STATES, policy.action(_STATES), policy.rho)
+    for _ in range(199):
         reached = following[reached]
-    return _STATES[reached]
+    return np.array_equal(following[reached], reached)
 
 
 def _early_hops() -> Evidence:
@@ -134,7 +137,7 @@ def _iterate_as_horizon() -> Evidence:
     states, hops = np.array([0.02, 0.05, 0.1]), np.arange(0, 1, 0.001)
     least = []
     for state in states:
-        middle = np.ceil(100 * _next_state(state, hops, 2) - 1e-9)[:, None] / 100
+        middle = _STATES[_next_on_grid(state, hops, 2), None]
         first, second = (hop_cost(start, hops, 2) + np.exp(-hops) * 0.1 for start in (state, middle))
         least.append((first[:, None] + np.exp(-hops)[:, None] * second).min())
     return close(_iterates()[2, np.searchsorted(_STATES, states)], least, 1e-12, "trying every pair of hops")
@@ -197,11 +200,8 @@ CLAIMS = [
         "remark", "§5.2, spacing", "later relays are equally spaced", _EXACT,
         lambda: everywhere([np.ptp(np.diff(p.deploy(30).positions[12:])) < 1e-9 for p in _table_policies()], "walks"),
     ),
-    Claim(
-        "remark", "§5.2, absorption", "the state settles from any start", _EXACT,
-        lambda: everywhere([np.allclose(np.ceil(100 * _next_state(s := _settled_states(p), p.action(s), p.rho) - 1e-9),
-                                        100 * s) for p in _table_policies()], "walks"),
-    ),
+    Claim("remark", "§5.2, absorption", "the state settles from any start", _EXACT,
+          lambda: everywhere([_settles(policy) for policy in _table_policies()], "walks")),
     Claim("remark", "§5.4, the excess", "it is below 2/3 (66.7 %) in Table 7's settings", "10_offline.html#rate-loss",
           _two_thirds),
     Claim("remark", "§7, early hops", "they are shorter, and grow to the spacing", _EXACT, _early_hops),

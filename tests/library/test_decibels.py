@@ -29,9 +29,6 @@ def test_the_defaults_and_ends_of_lora():
     radio = rl.field.Radio.lora(7)
     assert (radio.budget_db, radio.bit_rate) == (14 + 124.5, 5468.75)
     assert rl.field.Radio.lora(5, 1625).bit_rate == pytest.approx(203_125)
-    for coding_rate in (0.4, 1):
-        with pytest.raises(ValueError, match="coding_rate"):
-            rl.field.Radio.lora(7, coding_rate=coding_rate)
 
 
 def test_the_power_law_is_flat_only_below_one_metre():

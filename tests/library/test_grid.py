@@ -67,6 +67,13 @@ def test_a_hop_too_long_to_show_in_j_is_still_right(price):
     assert rl.grid_policy(0.01, price).action(1) == pytest.approx(rl.optimal_policy(0.01, price).action(1), abs=0.2)
 
 
+def test_value_iteration_closes_its_bracket_on_the_last_sweep_allowed():
+    unhurried = rl.grid_policy(0.5, 0.001, method="value_iteration")
+    hurried = rl.grid_policy(0.5, 0.001, method="value_iteration", max_iter=240)
+    assert hurried.iterations == 240 < unhurried.iterations
+    assert hurried.value == unhurried.value
+
+
 @pytest.mark.parametrize(("method", "max_iter"), [("value_iteration", 50), ("policy_iteration", 1)])
 def test_running_out_of_iterations_reports_a_true_bound(method, max_iter):
     with pytest.raises(rl.ConvergenceError, match="remaining gap") as error:

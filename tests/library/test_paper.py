@@ -65,18 +65,15 @@ def test_a_wrong_printed_value_changes_its_own_verdict_and_no_other(card):
 def test_a_wrong_formula_changes_a_theorems_verdict(monkeypatch):
     right = rl.Network.rate
     monkeypatch.setattr(rl.Network, "rate", lambda net, snr: right(net, 1.001 * snr))
-    assert _known_length.CLAIMS[0].judge()[1] == "differs"
+    assert not _known_length.CLAIMS[0].test()[1]
 
 
 def test_theorem_7_is_tested_off_the_grid_and_theorem_9_on_it(monkeypatch):
     claims = [claim for claim in _unknown_length.CLAIMS if claim.item in ("Theorem 7", "Theorem 9")]
-    for solver, verdicts in [
-        ("optimal_policy", ["differs", "holds numerically"]),
-        ("grid_policy", ["holds numerically", "differs"]),
-    ]:
+    for solver, agreements in [("optimal_policy", [False, True]), ("grid_policy", [True, False])]:
         with monkeypatch.context() as patch:
             patch.setattr(_unknown_length, solver, lambda lam, price, s=solver: getattr(rl, s)(lam, 1.01 * price))
-            assert [claim.judge()[1] for claim in claims] == verdicts
+            assert [claim.test()[1] for claim in claims] == agreements
 
 
 def test_the_replay_explains_four_of_the_nine_rows_that_differ_and_one_in_every_digit(card):

@@ -5,8 +5,7 @@ import pytest
 
 import relaylib as rl
 from relaylib.paper import _known_length, _scorecard, _unknown_length
-from relaylib.paper._claims import Claim, close, everywhere
-from relaylib.paper._printed import by_digits, on_grid
+from relaylib.paper._printed import Claim, by_digits, close, everywhere, on_grid
 
 EXACT, NEAR, LUCK = "matches every digit", "within one or two grid steps", "within sampling error"
 MEANS = ["mean_excess", "mean_relays", "no_relay"]

@@ -77,6 +77,13 @@ def test_a_known_length_gets_equal_hops_and_the_best_count():
     assert plan.hops.length_m.tolist() == pytest.approx([300 / (best := counts[chances.argmax()])] * best, abs=0.01)
 
 
+@pytest.mark.parametrize("metres", [0.003, 1, 100 / 3, 256, 777.7])
+def test_a_known_length_is_one_place_and_a_relay_on_it_is_not_placed(metres):
+    chance = field.connect_probability(WOOD, radio(), metres, [metres / 3, metres])
+    assert chance == pytest.approx(hop_chance(metres / 3) * hop_chance(2 * metres / 3), rel=1e-9)
+    assert field.plan_chain(WOOD, radio(), metres, relays=2).hops.to_m.iloc[-1] == metres
+
+
 def test_no_relay_is_carried_where_none_helps():
     assert field.plan_chain(WALL, radio(90), (5, 20), relays=4).n_relays == 0
     hopeless = field.plan_chain(WOOD, radio(), (1e6, 2e6), relays=3)

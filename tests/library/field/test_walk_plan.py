@@ -98,13 +98,11 @@ def test_lora_sensitivities_follow_a_data_sheet(bandwidth_khz, printed, within_d
 
 def test_lora_bit_rates_are_those_of_meshtastics_presets():
     assert [round(field.Radio.lora(factor, 250).bit_rate, -1) for factor in (11, 9, 7)] == [1070, 3520, 10940]
-    radio = field.Radio.lora(7, 125, 20, antenna_dbi=2, margin_db=5, coding_rate=4 / 8, noise_figure_db=9)
-    assert (radio.budget_db, round(radio.bit_rate)) == (20 + 4 + 121.5 - 5, 3418)
+    radio = field.Radio.lora(7, 125, 20, antenna_dbi=2, margin_db=5)
+    assert radio.budget_db == 20 + 4 + 124.5 - 5
 
 
-@pytest.mark.parametrize(
-    "bad", [{"spreading_factor": 13}, {"spreading_factor": 7.5}, {"bandwidth_khz": 125_000}, {"coding_rate": 5}]
-)
+@pytest.mark.parametrize("bad", [{"spreading_factor": 13}, {"spreading_factor": 7.5}, {"bandwidth_khz": 125_000}])
 def test_a_setting_that_lora_lacks_is_named(bad):
     with pytest.raises((ValueError, TypeError), match=next(iter(bad))):
         field.Radio.lora(**{"spreading_factor": 7} | bad)

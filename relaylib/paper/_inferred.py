@@ -1,4 +1,4 @@
-"""Table 7, draw by draw, by the recipe that its digits suggest. The paper does not describe this recipe."""
+"""The recipe behind Tables 1 to 7, as inferred from their digits. The paper does not describe it."""
 
 from typing import Any, Literal, get_args
 
@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from .._bellman import GridModel
-from .._checks import Floats, Integers
+from .._checks import Floats, Integers, positive
 from ..comparison import excess_percent
 from ..grid import GridPolicy, solve
 from ._printed import STEP, Printed, checked_printed
@@ -18,6 +18,29 @@ _MATLAB_SEED = 5489
 _N_DRAWS = 30_000
 # The only choice made row by row, keyed by (lam, xi). Every other row takes the first 10,000 draws.
 _STRETCHES = {(2, 0.1): (0, 1_000), (0.1, 0.01): (10_000, 20_000), (0.5, 0.01): (20_000, 30_000)}
+
+
+def sorted_policy(lam: float, relay_cost: float) -> GridPolicy:
+    """Return the grid's best hops, sorted so that they fall with the state.
+
+    Walking by this table gives every printed place, count and state of Tables 1 to 6. The sort is inferred
+    from those digits: the paper describes :func:`~relaylib.grid_policy`, and we have not seen its code.
+    The result is a grid policy, though not the best one, and its ``value`` is its own cost on the grid.
+
+    Args:
+        lam: The attenuation over one mean length, Λ. Lengths are in mean lengths.
+        relay_cost: The price of a relay, ξ.
+
+    Examples:
+        >>> rl.paper.sorted_policy(5, 0.001).deploy(10).n_relays, rl.grid_policy(5, 0.001).deploy(10).n_relays
+        (1677, 487)
+    """
+    return _solved(GridModel(positive("lam", lam), relay_cost, 100, STEP), sort=True)
+
+
+def _solved(model: GridModel, sort: bool) -> GridPolicy:
+    hops = solve(model)[0]
+    return GridPolicy(model.lam, 1, model, np.sort(hops)[::-1] if sort else hops, iterations=0, error_bound=np.inf)
 
 
 def replay_offline(values: Printed | None = None, without: Ingredient | None = None) -> pd.DataFrame:
@@ -51,8 +74,7 @@ def _replay(row: dict[str, Any], without: Ingredient | None) -> dict[str, Any]:
     stream = np.random.RandomState(1 if without == "stream" else _MATLAB_SEED)
     lengths = -np.log(stream.random_sample(_N_DRAWS))[start:stop]
     model = (GridModel if without == "floor" else _FloorModel)(row["lam"], row["xi"], 100, STEP)
-    hops, iterations, _ = solve(model)
-    policy = GridPolicy(model.lam, 1, model, hops if without == "sort" else np.sort(hops)[::-1], iterations, np.inf)
+    policy = _solved(model, sort=without != "sort")
     excess = excess_percent(policy, lengths, rounded_states=without != "rounded_states")
     relays = policy.deploy(lengths.max()).positions.searchsorted(lengths)
     ours = excess.mean().round(4), relays.mean().round(4), int((relays == 0).sum()), excess.max().round(4)
