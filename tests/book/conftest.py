@@ -8,19 +8,22 @@ from relaylib import pages
 
 @pytest.fixture
 def run_chapter(monkeypatch):
-    """Run a chapter with only its settings changed. Return its variables, and the Markdown that it shows."""
+    """Run a chapter with its settings changed or its code edited. Return its variables, and its Markdown."""
 
-    def run(chapter, **settings):
+    def run(chapter, edits=(), **settings):
         said, names = [], {}
         monkeypatch.setattr(pages, "say", said.append)
         monkeypatch.setattr(pages, "table", lambda _, rows: said.append(str(list(rows))))
         monkeypatch.setattr(pages, "show", lambda _, alt, caption: said.append(caption))  # rendering is slow
         notebook = jupytext.read(Path(__file__).parents[2] / "chapters" / f"{chapter}.md")
-        for cell in notebook.cells:
-            if cell.cell_type == "code":
-                unset = settings.keys() - names.keys()
-                exec(cell.source, names)
-                names.update({name: settings[name] for name in unset & names.keys()})
+        sources = [cell.source for cell in notebook.cells if cell.cell_type == "code"]
+        for old, new in edits:
+            assert sum(source.count(old) for source in sources) == 1
+            sources = [source.replace(old, new) for source in sources]
+        for source in sources:
+            unset = settings.keys() - names.keys()
+            exec(source, names)
+            names.update({name: settings[name] for name in unset & names.keys()})
         assert settings.keys() <= names.keys()
         return names, "\n".join(said)
 

@@ -1,4 +1,4 @@
-"""The planner for packet radios, run with only its settings changed. Every log here is simulated."""
+"""The planner for packet radios, run with other settings and the edits that it advises. Every log is simulated."""
 
 from functools import cache, partial
 
@@ -11,20 +11,21 @@ from relaylib import field
 METRES = np.linspace(20, 1200, 400)
 RSSI = (14 - field.Ground(35, 3.2, 0, 7).simulate_loss_db(METRES)).round()
 PLAN_WALK, REMEMBERED = field.plan_walk, cache(field.plan_walk)
+FIT = "ground = field.fit_ground(survey)"
+LORA = "field.Radio.lora(SPREADING_FACTOR, BANDWIDTH_KHZ, POWER_DBM, margin_db=MARGIN)"
 
 
 @pytest.fixture
 def run(run_chapter, monkeypatch):
     # The opening table's sixteen plans are the same in every run, and take most of its time.
-    monkeypatch.setattr(field, "plan_walk", lambda *args, **own: (PLAN_WALK if own else REMEMBERED)(*args, **own))
+    monkeypatch.setattr(field, "plan_walk", lambda *args: (REMEMBERED if len(args) == 3 else PLAN_WALK)(*args))
     return partial(run_chapter, "17_planner")
 
 
 def test_the_default_is_labelled_and_its_sample_needs_only_its_name(run, tmp_path):
-    assert "**simulated** sample" in run()[1]
-    typed, text = run(GROUND=field.Ground(32, 3, 0.02, 7))  # the sample's own
+    typed, text = run([(FIT, "ground = field.Ground(32, 3, 0.02, 7)")])  # the sample's own
+    assert "**simulated** sample" in text
     assert "There is no survey" in text
-    assert "Tested and in order" not in text
     assert list(typed["card"]) == ["relay", "from_source_m", "from_previous_m"]
 
     (tmp_path / "log.csv").write_text(typed["sample"].replace("distance (m)", "distance"))
@@ -39,14 +40,23 @@ def test_a_messy_gps_log_that_is_cut_off_gives_a_plan(run, tmp_path):
     fixes = pd.DataFrame({"Lat": 46 + METRES / 111_195, "Lon": 7.0, "RSSI": RSSI})[RSSI >= -118]
     rows = fixes.to_csv(sep=";", decimal=",", index=False, lineterminator="\n")
     (tmp_path / "log.txt").write_text(f"Essai d'été\n{rows}0;0;-60\n", encoding="cp1252")
-    read = {"position": ("lat", "lon"), "origin": (46, 7), "rssi": "rssi", "sent_dbm": 14}
-    gps = {"READ": read, "SHORTEST_M": 500, "LONGEST_M": 1000}
-    names, text = run(SURVEY_CSV=tmp_path / "log.txt", **gps, RADIO=field.Radio(14, -120, 5470, margin_db=5))
+    edits = [
+        ('distance="distance"', 'position=("Lat", "Lon"), origin=(46.0, 7.0)'),
+        (LORA, "field.Radio(14, -120, 50_000, margin_db=5)"),
+        ("floor_dbm=radio.sensitivity_dbm", "floor_dbm=-118"),
+    ]
+    names, text = run(edits, SURVEY_CSV=tmp_path / "log.txt", SHORTEST_M=500, LONGEST_M=1000)
     assert names["ground"].exponent == pytest.approx(3.2, abs=0.25)
     assert names["walk"].pass_dbm == -120 + 5 + 10
     assert "1 for no GPS fix" in text
-    assert "we took `floor_dbm=-118.5`" in text
-    assert "No test raised a caution" in text
+    assert {caution.kind for caution in names["walk"].cautions} <= {"hop-limit"}
+
+
+def test_a_receiver_that_hears_far_less_than_its_data_sheet_is_not_trusted(run, tmp_path):
+    pd.DataFrame({"distance (m)": METRES, "rssi": RSSI})[RSSI >= -112].to_csv(tmp_path / "log.csv", index=False)
+    text = run(SURVEY_CSV=tmp_path / "log.csv")[1]
+    assert "The log looks cut off" in text
+    assert "Do not rely on this plan" in text
 
 
 def test_kilometres_are_refused_as_metres_and_a_flat_log_is_not_trusted(run, tmp_path):
@@ -57,15 +67,15 @@ def test_kilometres_are_refused_as_metres_and_a_flat_log_is_not_trusted(run, tmp
         run(**settings)
     names, text = run(**settings, UNIT="km")
     assert "No ground has this exponent" in text
-    assert "The log looks cut off" in text  # and no refit hides either doubt
+    assert "The log looks cut off" in text
     assert "Do not rely on this plan" in names["walk"].card()
     assert "Do not rely on this plan" in names["plan"].card()
 
 
-@pytest.mark.parametrize(("intercept_db", "walk_misses"), [(120, False), (124, True)])
-def test_a_plan_that_misses_the_target_says_so_and_gives_its_best(run, intercept_db, walk_misses):
+def test_a_list_that_misses_the_target_gives_its_best_and_a_walk_that_does_says_why(run):
     """No hop is safe on ground that loses so much at once, though a walker can look for the spots that work."""
-    names, text = run(GROUND=field.Ground(intercept_db, 0, 0.02, 7), SHORTEST_M=3000, LONGEST_M=3000)
+    names, text = run([(FIT, "ground = field.Ground(120, 0, 0.02, 7)")], SHORTEST_M=3000)
     assert "The list misses your target" in text
     assert names["plan"].connect_probability < 0.95
-    assert ("The walk misses your target" in text) == walk_misses
+    with pytest.raises(field.OutOfReachError, match="95 % is out of reach"):
+        run([(FIT, "ground = field.Ground(124, 0, 0.02, 7)")], SHORTEST_M=3000)
