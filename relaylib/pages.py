@@ -83,6 +83,6 @@ def _png(ax: Axes, dpi: int) -> str:
         columns = min(len(labels), max(1, 56 // (7 + max(map(len, labels)))))
         figure.legend(handles, labels, loc="outside upper center", ncols=columns, frameon=False, columnspacing=1.2)
     full, small = io.BytesIO(), io.BytesIO()
-    figure.savefig(full, format="png", dpi=dpi)
+    figure.savefig(full, format="png", dpi=dpi, pil_kwargs={"compress_level": 0})
     Image.open(full).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE).save(small, format="png")
     return base64.b64encode(small.getvalue()).decode()

@@ -2,12 +2,11 @@
 
 import contextlib
 import inspect
-import threading
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
-from matplotlib import style
+from matplotlib import rc_context, rcParams, rcParamsDefault
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
@@ -20,16 +19,14 @@ __all__ = ["COLOURS", "axes", "heatmap", "lines", "networks"]
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#222222")  # from the Okabe-Ito palette
 _DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)))  # so that colour is never the only cue
 _WIDTH, _HEIGHT = 5.0, 3.1  # inches: at a phone's width, 10-point text is still 10 pixels
-_DEFAULTS_IN_FORCE = threading.Lock()
+_DEFAULTS: dict[Any, Any] = {name: value for name, value in rcParamsDefault.items() if name != "backend"}
 
 
 @contextlib.contextmanager
 def _default_settings() -> Iterator[None]:
-    if _DEFAULTS_IN_FORCE.locked():  # one method has called another: switching again would only cost time
+    changed = {name: value for name, value in _DEFAULTS.items() if rcParams[name] != value}
+    with rc_context(changed) if changed else contextlib.nullcontext():  # as a rule there is nothing to set aside
         yield
-    else:
-        with _DEFAULTS_IN_FORCE, style.context("default"):
-            yield
 
 
 class _BookFigure(Figure): ...

@@ -37,3 +37,11 @@ def test_chapter_18_quotes_the_field_trial():
     counts = [re.search(rf"\| {row} \| (\d+) of 15", trial)[1] for row in rows]
     chapter = (twins.CHAPTERS / "18_measuring.md").read_text(encoding="utf-8")
     assert f"85 times in 100 | {' | '.join(counts)} |" in chapter
+
+
+def test_the_planner_quotes_the_stocks_of_the_field_trial():
+    trial = (twins.CHAPTERS.parent / "docs/field-trial.md").read_text(encoding="utf-8")
+    stocks = sorted(map(int, re.findall(r"^\| (?:forest|campus|coast) \w+ \| \d+ \| (\d+)", trial, re.MULTILINE)))
+    assert len(stocks) == 15
+    page = " ".join((twins.CHAPTERS / "17_planner.md").read_text(encoding="utf-8").split())
+    assert f"from {stocks[0]} to {stocks[-1]} relays, and the middle one carried {stocks[7]}." in page
