@@ -74,8 +74,10 @@ class Quadrature:
         self.unit = self.median / max(1.0, rho * self.median)  # no integrand changes much over less than this
         self.start, self.end = float(length.support()[0]), self._far_end()
         doublings = self.median * 2 ** np.arange(-3.0, np.log2(self.end) - np.log2(self.median))
-        edges = np.concatenate(([self.start, self.end], doublings))
-        self._edges = self._refine(np.unique(edges.clip(self.start, self.end)))
+        edges = np.union1d([self.start, self.end], doublings.clip(self.start, self.end))
+        self._edges = self._refine(edges)
+        if len(self._edges) > 3 * len(edges):  # closing in on a jump takes dozens of panels, and one edge can do
+            self._edges = self._refine(np.union1d(edges, self.jumps.clip(self.start)))
         self._masses = np.maximum(self._mass(self._edges[:-1], self._edges[1:]), 0)
 
     def nodes(self, kinks: Any = (), width: float = 1e300, reach: float = np.inf) -> tuple[Floats, Floats]:

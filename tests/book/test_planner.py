@@ -79,3 +79,9 @@ def test_a_list_that_misses_the_target_gives_its_best_and_a_walk_that_does_says_
     assert names["plan"].connect_probability < 0.95
     with pytest.raises(field.OutOfReachError, match="95 % is out of reach"):
         run([(FIT, "ground = field.Ground(124, 0, 0.02, 7)")], SHORTEST_M=3000)
+
+
+def test_more_power_saves_relays_only_if_the_test_keeps_its_own(run):
+    same = run(POWER_DBM=27)[0]["walk"]
+    stronger = run([("sent_dbm=POWER_DBM", "sent_dbm=14")], POWER_DBM=27)[0]["walk"]
+    assert stronger.n_relays < same.n_relays == 5
