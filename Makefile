@@ -25,7 +25,7 @@ book: $(READY)
 
 # The browser checks come first, so that the others run while those wait.
 test: nbval
-	$(PYTEST) --dist worksteal tests/browser tests/book tests/library relaylib
+	$(PYTEST) --dist worksteal -m "not slow" tests/browser tests/book tests/library relaylib
 
 nbval: $(READY)
 	$(NBVAL)
@@ -49,6 +49,7 @@ bench: $(READY)
 	$(BIN)/python benchmarks/pages.py
 
 rerun: $(READY)
+	OPENBLAS_NUM_THREADS=1 $(PYTEST) -m slow tests/book tests/library
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile tests/rerun --durations=0
 
 # One list for every supported system, from the oldest supported Python on. Pins stay unless UPGRADE=--upgrade.

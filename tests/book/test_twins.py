@@ -113,6 +113,7 @@ def test_an_edit_to_the_twin_breaks_the_pair_and_is_never_overwritten(pair, sour
     assert b"left alone" in run.stderr
 
 
+@pytest.mark.slow
 def test_the_command_offered_for_keeping_a_twins_edit_changes_that_alone(pair):
     source, twin = pair
     wanted = source.read_text(encoding="utf-8").replace("100 + 23", "100 + 77")

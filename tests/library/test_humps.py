@@ -148,6 +148,7 @@ def test_a_stock_is_shared_among_the_humps(rho, length, snr, points):
 
 
 @pytest.mark.parametrize("seed", range(10))
+@pytest.mark.slow
 def test_no_global_search_beats_a_stock(seed):
     rho, length, snr = random_problem(seed)
     rival = global_search(rho, length, snr, [seed + 1], np.inf, starts=12)
@@ -172,6 +173,7 @@ def test_a_budget_reaches_a_far_hump_though_that_takes_twice_the_points(seed, po
 
 
 @pytest.mark.parametrize(("seed", "budget"), [(2, 4.4), (3, 1.5), (5, 3.2), (8, 0.7)])
+@pytest.mark.slow
 def test_no_global_search_beats_a_budget(seed, budget):
     rho, length, snr = random_problem(seed)
     rival = global_search(rho, length, snr, range(max(1, int(budget)), int(2.2 * budget) + 4), budget, starts=25)
@@ -206,6 +208,7 @@ def narrow_problem(seed):
 
 
 @pytest.mark.parametrize("seed", range(5))
+@pytest.mark.slow
 def test_on_narrow_humps_neither_a_stock_nor_a_global_search_beats_a_budget(seed):
     rho, length, snr, budget = narrow_problem(seed)
     policy = rl.rate_optimal_policy(rho, length, snr, mean_relays=budget)

@@ -112,6 +112,7 @@ def test_weak_readings_that_bunch_short_of_the_floor(gap_db, expected):
 
 
 @pytest.mark.parametrize(("noise", "least", "most"), [(10**-13.1, 24, 40), (0, 0, 2)])
+@pytest.mark.slow
 def test_in_long_shadows_the_bunching_usually_shows_that_an_rssi_levels_off(noise, least, most):
     metres, cautioned = np.linspace(10, 1200, 60), 0
     mean, covariance = GROUND.loss_db(metres) + 5, 8**2 * np.exp(-abs(metres - metres[:, None]) / 50)

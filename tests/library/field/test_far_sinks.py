@@ -64,6 +64,7 @@ def test_a_far_sink_is_not_given_up(ground, length, stock, chance):
 
 
 @pytest.mark.parametrize("seed", range(22))
+@pytest.mark.slow
 def test_no_list_of_two_spacings_does_better(seed):
     ground, length, near, stock = random_problem(seed)
     plan = field.plan_chain(ground, RADIO, length, relays=stock)

@@ -34,6 +34,7 @@ def test_a_long_stop_counts_as_one_place_or_a_few(stop_m, wander_m, shadow_db):
 
 
 @pytest.mark.parametrize("shadow_m", [20, 100])
+@pytest.mark.slow
 def test_the_truth_is_seldom_below_the_range(shadow_m):
     plans = [field.plan_chain(shadowed(shadow_m, seed), RADIO, 1500, relays=4) for seed in range(20)]
     lows = np.array([plan.connect_range()[0] for plan in plans])
@@ -42,6 +43,7 @@ def test_the_truth_is_seldom_below_the_range(shadow_m):
     assert np.median(lows) > 0.3  # a range from zero would always hold
 
 
+@pytest.mark.slow
 def test_a_survey_of_few_shadows_cannot_support_the_target_and_a_good_one_can():
     def plan(ground):
         return field.plan_chain(ground, RADIO, TRAIL, reliability=0.95)
